@@ -18,12 +18,14 @@ def test_linear_kernels_give_the_same_bits_compiled_or_not(monkeypatch, decades)
         monkeypatch.setattr(_jit._LinearKernel, "allowance", allowance)
         solvers = (exact.fixation_probability, exact.fixation_time_stdev, exact.quasi_stationary)
         found = [solve(closed, log=True) for solve in solvers] + [exact.stationary(opened, log=True)]
+        found += simulate.trajectory(opened, 9, 1000 / (opened.up + opened.down).max(), seed=1)
         return np.concatenate([*found, simulate.fixation(closed, 9, 5, seed=1).log_times]).tobytes()
 
     assert answers(math.inf) == answers(0)
 
 
-def test_a_small_chain_is_solved_without_loading_numba():
-    code = "import sys; from mutualism import exact, models; exact.fixation_time(models.cooperation(99))"
+@pytest.mark.parametrize("call", ["exact.fixation_time(chain)", "simulate.trajectory(chain, 50, 10, seed=1)"])
+def test_a_small_question_is_answered_without_loading_numba(call):
+    code = f"import sys; from mutualism import exact, models, simulate; chain = models.cooperation(99); {call}"
     command = [sys.executable, "-c", f"{code}; sys.exit('numba' in sys.modules)"]
     assert not subprocess.run(command, env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}).returncode

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, cached_property, update_wrapper
+from functools import cache, cached_property, partial, update_wrapper
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
@@ -16,18 +16,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 class _Kernel:
     """numba is loaded on the first call, since that takes longer than many a job's own work."""
 
-    def __init__(self, function: Any) -> None:
-        self._function, self._ready = function, False
+    def __init__(self, function: Any, for_python: bool = True) -> None:
+        self._function, self._for_python, self._ready = function, for_python, False
         update_wrapper(self, function)
 
     @cached_property
     def _compiled(self) -> Any:
         import numba
 
+        jit = partial(numba.njit, self._function, error_model="numpy", no_cfunc_wrapper=True)
+        if not self._for_python:
+            return jit(no_cpython_wrapper=True)
         try:
-            return numba.njit(cache=True, nogil=True, error_model="numpy")(self._function)
+            return jit(nogil=True, cache=True)
         except RuntimeError:  # a read-only install with no writable cache folder
-            return numba.njit(nogil=True, error_model="numpy")(self._function)
+            return jit(nogil=True)
 
     @property
     def _numba_type_(self) -> Any:  # so that another kernel can call this one
@@ -42,11 +45,12 @@ class _Kernel:
 
 
 class _LinearKernel(_Kernel):
-    allowance = 20_000  # of states, in all: Python gets through these in the time that numba takes to load
+    allowance = 50_000  # of states: Python gets through these in half the time that numba takes to load
+    _done = 0
 
     def __call__(self, *arguments: Any) -> Any:
-        _LinearKernel.allowance -= len(arguments[0])
-        if _LinearKernel.allowance < 0:
+        self._done += len(arguments[0])
+        if self._done > self.allowance:
             _make_jitable(self._function)
             return super().__call__(*arguments)
         with np.errstate(all="ignore"):
@@ -68,9 +72,7 @@ def linear_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    import numba
-
-    return cast(Function, numba.njit(error_model="numpy", no_cpython_wrapper=True)(function))
+    return cast(Function, _Kernel(function, for_python=False))
 
 
 @cache

@@ -16,6 +16,7 @@ from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 from mutualism._tables.table import Table
 
 WIDTH = 6.5  # inches: the text width of the report
+DPI = 200
 # Okabe and Ito's palette, which is safe for the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 INK, GREY = "#222222", "#888888"
@@ -49,7 +50,7 @@ _SETTINGS = {
     "legend.labelspacing": 0.3,
     "figure.constrained_layout.wspace": 0.05,
     "pdf.fonttype": 42,
-    "savefig.dpi": 200,
+    "savefig.dpi": DPI,
 }
 
 

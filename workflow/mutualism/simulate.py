@@ -29,7 +29,6 @@ from mutualism._arguments import one_of, real_number, whole_number
 from mutualism._chain import Chain, Floats, Integers, Mask
 from mutualism._simulation import batches as _batches
 from mutualism._simulation import crossings as _crossings
-from mutualism._simulation import direct as _direct
 from mutualism._simulation import gillespie as _gillespie
 from mutualism._simulation import samples as _samples
 from mutualism._simulation import snapshots as _snapshots
@@ -38,6 +37,7 @@ from mutualism._spatial.survey import Survey
 
 if TYPE_CHECKING:
     from mutualism._network.model import Network
+    from mutualism._simulation.direct import Walker
     from mutualism._spatial.graphs import Sites
     from mutualism._spatial.population import Population, Start
 
@@ -116,7 +116,7 @@ def occupation(
     if _chain.can_reach(chain, stuck)[start]:
         raise ValueError("the run can be absorbed and then stay for ever, so it has no shares of time")
     jumps, generator = _streams(seed)
-    walker = _direct.Walker(chain, -1, chain.N + 1, jumps)
+    walker = _walker(chain, -1, chain.N + 1, jumps)
     if not errors:
         stays = _stays(chain, next(walker.walks(start, 1, events))[1][0], generator, mean_clock)
         return stays / stays.sum()
@@ -185,7 +185,7 @@ def cycles(
     if log_count > math.log(_MOST_EVENTS / 2):
         raise ValueError(f"a batch needs 1e{log_count / math.log(10):.0f} cycles; use method='crossings'")
     count = round(math.exp(log_count))
-    walker = _direct.Walker(chain, -1, chain.N + 1, jumps)
+    walker = _walker(chain, -1, chain.N + 1, jumps)
     visits = np.array([walker.cycles(home, count) for _ in range(runs)])
     with np.errstate(divide="ignore"):
         return Cycles(np.full(runs, math.log(count)), np.log(_stays(chain, visits, generator, mean_clock)))
@@ -279,7 +279,7 @@ def _until(
     elif method == "direct" or max_events is not None:
         blocks = [
             (last_states, np.log(_stays(chain, visits, generator, mean_clock).sum(axis=1)))
-            for last_states, visits in _direct.Walker(chain, low, high, jumps).walks(start, runs, budget)
+            for last_states, visits in _walker(chain, low, high, jumps).walks(start, runs, budget)
         ]
         states, log_times = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
     else:
@@ -293,6 +293,12 @@ def _stays(chain: Chain, visits: Integers, generator: np.random.Generator, mean_
     """The time spent in each state: a sum of k exponential holding times is one Gamma(k) draw."""
     total = chain.up + chain.down
     return (visits if mean_clock else generator.standard_gamma(visits)) / np.where(total > 0, total, 1.0)
+
+
+def _walker(chain: Chain, low: int, high: int, seed: np.random.SeedSequence) -> Walker:
+    from mutualism._simulation.direct import Walker  # only now, since it loads numba
+
+    return Walker(chain, low, high, seed)
 
 
 def _streams(seed: int) -> tuple[np.random.SeedSequence, np.random.Generator]:

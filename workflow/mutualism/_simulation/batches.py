@@ -1,15 +1,19 @@
 """One long direct run, cut into batches whose scatter gives its error."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from mutualism._chain import Chain, Integers, recurrent_states
-from mutualism._simulation.direct import Walker
+
+if TYPE_CHECKING:
+    from mutualism._simulation.direct import Walker
 
 BATCHES = 64
 _TAIL = 0.01
 
 
-def visits(walker: Walker, start: int, events: int) -> Integers:
+def visits(walker: "Walker", start: int, events: int) -> Integers:
     """The visits to each state in each batch. A batch starts where the last one ended."""
     rows = []
     for batch in range(BATCHES):

@@ -79,11 +79,11 @@ def _fill_exits(
     log_rates: Floats,
     starts: Integers,
     mean_clock: bool,
+    log_stays: Floats,
     sides: Integers,
     log_times: Floats,
 ) -> None:
     """Propose each exit equally often and keep the walks that avoid the other: that is the true joint law."""
-    log_stays = np.empty(log_rates.shape[1])
     for run in range(len(sides)):
         visited = -1
         while visited < 0:
@@ -99,12 +99,17 @@ def _fill_exits(
 
 @kernel
 def _fill_excursions(
-    generator: Generator, log_rates: Floats, log_mean: float, mean_clock: bool, log_stays: Floats
-) -> float:
-    """Draw a Poisson number of excursions to one side, all at once. Returns the logarithm of that number."""
-    log_count = _log_poisson(generator, log_mean)
-    _sweep(generator, log_rates, log_count, np.int64(1), mean_clock, log_stays)
-    return log_count
+    generator: Generator,
+    log_rates: Floats,
+    log_mean: float,
+    mean_clock: bool,
+    log_counts: Floats,
+    log_stays: Floats,
+) -> None:
+    """For each run, draw a Poisson number of excursions to one side, all at once."""
+    for run in range(len(log_counts)):
+        log_counts[run] = _log_poisson(generator, log_mean)
+        _sweep(generator, log_rates, log_counts[run], np.int64(1), mean_clock, log_stays[run])
 
 
 @linear_kernel
@@ -124,6 +129,11 @@ def log_rates_beside(chain: Chain, state: int, end: int) -> Floats:
     return rates
 
 
+def _blocks(runs: int, states: int) -> list[slice]:
+    size = max(1, _STATES_PER_CALL // states)
+    return [slice(first, first + size) for first in range(0, runs, size)]
+
+
 def exits(
     chain: Chain, low: int, high: int, start: int, runs: int, generator: Generator, mean_clock: bool
 ) -> tuple[Integers, Floats]:
@@ -132,10 +142,9 @@ def exits(
     log_rates = np.stack([log_rates_beside(chain, near, far) for near, far in ways])
     stops = np.array([near for near, _ in ways], np.int64)
     sides, log_times = np.empty(runs, np.int64), np.empty(runs)
-    block = max(1, _STATES_PER_CALL // (high - low))
-    for first in range(0, runs, block):
-        part = slice(first, first + block)
-        _fill_exits(generator, log_rates, np.abs(stops - start), mean_clock, sides[part], log_times[part])
+    distances, log_stays = np.abs(stops - start), np.empty(log_rates.shape[1])
+    for part in _blocks(runs, high - low):
+        _fill_exits(generator, log_rates, distances, mean_clock, log_stays, sides[part], log_times[part])
     return stops[sides], log_times
 
 
@@ -154,10 +163,11 @@ def cycles(
     for rate, end, states in sides:
         if rate > 0:
             log_rates = log_rates_beside(chain, home, end)
-            for run in range(runs):
-                side = np.full(len(log_rates), -math.inf)
-                drawn = _fill_excursions(generator, log_rates, math.log(rate) + log_stay, mean_clock, side)
-                log_counts[run], log_stays[run, states] = np.logaddexp(log_counts[run], drawn), side
+            for part in _blocks(runs, chain.N):
+                drawn = np.empty_like(log_counts[part])
+                side = np.full((len(drawn), len(log_rates)), -math.inf)
+                _fill_excursions(generator, log_rates, math.log(rate) + log_stay, mean_clock, drawn, side)
+                log_counts[part], log_stays[part, states] = np.logaddexp(log_counts[part], drawn), side
     log_stays[:, home] = log_counts - log_total if mean_clock else log_stay
     return log_counts, log_stays
 

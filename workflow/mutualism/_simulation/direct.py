@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from mutualism._chain import Chain, Floats, Integers, jump_chain
 from mutualism._jit import helper, kernel
+from mutualism._simulation import LARGEST_TABLED_N
 
 Words = NDArray[np.uint64]
 Rows = NDArray[np.int32]
@@ -30,7 +31,6 @@ PATHS = 2**STRIDE
 PADDING = STRIDE
 CERTAIN = np.uint64(2**63)
 _BUCKET = np.uint64(2**63 // PATHS)
-LARGEST_TABLED_N = 2048  # 6 MB of table; longer chains take one jump at a time
 _LOOKUPS_PER_TALLY = 16000  # a path visits a state at most 4 times, and a counter has 16 bits
 _EVENTS_PER_CALL = 10**7  # Python sees Ctrl-C only between kernel calls
 _COUNTS_PER_BLOCK = 2**18
@@ -91,9 +91,8 @@ def path_weights(rise: Floats, fall: Floats) -> Words:
 
 
 @kernel
-def _fill_aliases(weights: Words, table: Words) -> None:
+def _fill_aliases(weights: Words, light: Integers, heavy: Integers, table: Words) -> None:
     """Walker's alias method, exact in integers. An entry is (threshold << 8) | alias."""
-    light, heavy = np.empty(PATHS, np.int64), np.empty(PATHS, np.int64)
     for state in range(len(weights)):
         left = weights[state]
         lights = heavies = 0
@@ -156,7 +155,8 @@ def _tally(counters: Counters, visits: Integers, low: int, high: int, last: int)
             count = counters[np.uint64(first * _LANES + lane)]
             visits[np.uint64(first + lane - (STRIDE - 1) - PADDING)] += count
             events += count
-    counters[:] = 0
+    for index in range(len(counters)):
+        counters[index] = 0
     return events
 
 
@@ -165,6 +165,7 @@ def _advance(
     table: Words,
     alias_rows: Rows,
     thresholds: Words,
+    counters: Counters,
     stream: Words,
     low: int,
     high: int,
@@ -175,7 +176,6 @@ def _advance(
 ) -> int:
     """Carry on with the runs from `run` onwards for a while. Returns the first one that is not over."""
     generator = (stream[0], stream[1], stream[2], stream[3])
-    counters = np.zeros(len(table) // PATHS * _LANES, np.uint16)
     work = 0
     while run < len(states) and work < _EVENTS_PER_CALL:
         state, counts = states[run] + PADDING, visits[run]
@@ -232,7 +232,7 @@ class Walker:
         if self.size > LARGEST_TABLED_N + 1:
             return np.empty(0, np.uint64)
         table = np.empty(len(self.rise) * PATHS, np.uint64)
-        _fill_aliases(path_weights(self.rise, self.fall), table)
+        _fill_aliases(path_weights(self.rise, self.fall), *np.empty((2, PATHS), np.int64), table)
         return table
 
     def walks(self, start: int, runs: int, budget: int) -> Iterator[tuple[Integers, Integers]]:
@@ -240,6 +240,7 @@ class Walker:
         table = self.alias_table()
         own_rows = np.arange(len(table)) // PATHS * PATHS
         alias_rows = (own_rows + _ROW_SHIFTS[table.astype(np.uint8)]).astype(np.int32)
+        counters = np.zeros(len(table) // PATHS * _LANES, np.uint16)
         block = max(1, _COUNTS_PER_BLOCK // self.size)
         for first in range(0, runs, block):
             count = min(block, runs - first)
@@ -251,6 +252,7 @@ class Walker:
                     table,
                     alias_rows,
                     self.thresholds,
+                    counters,
                     self.stream,
                     self.low,
                     self.high,

@@ -4,21 +4,21 @@ import numpy as np
 from numpy.random import Generator
 
 from mutualism._chain import Chain, Floats, Integers
-from mutualism._jit import kernel
+from mutualism._jit import linear_kernel
 
 MOST_EVENTS = 10**8
 _EVENTS_PER_CALL = 2**16
 
 
-@kernel
+@linear_kernel
 def _fill(
+    times: Floats,
+    states: Integers,
     generator: Generator,
     up: Floats,
     down: Floats,
     end: float,
     mean_clock: bool,
-    times: Floats,
-    states: Integers,
 ) -> int:
     """Continue from the first entry of `times` and `states`, and return how many entries are then filled."""
     for event in range(1, len(times)):
@@ -37,13 +37,15 @@ def path(
     chain: Chain, start: int, duration: float, generator: Generator, mean_clock: bool
 ) -> tuple[Floats, Integers]:
     all_times, all_states = [np.zeros(1)], [np.full(1, start, np.int64)]
-    for _ in range(MOST_EVENTS // _EVENTS_PER_CALL):
-        times = np.full(_EVENTS_PER_CALL, all_times[-1][-1])
-        states = np.full(_EVENTS_PER_CALL, all_states[-1][-1])
-        filled = _fill(generator, chain.up, chain.down, duration, mean_clock, times, states)
+    events = 0
+    while events < MOST_EVENTS:
+        size = min(max(events // 2, 256), _EVENTS_PER_CALL)  # so that a short path is not worth compiling
+        times, states = np.full(size, all_times[-1][-1]), np.full(size, all_states[-1][-1])
+        filled = _fill(times, states, generator, chain.up, chain.down, duration, mean_clock)
+        events += filled - 1
         all_times.append(times[1:filled])
         all_states.append(states[1:filled])
-        if filled < _EVENTS_PER_CALL:
+        if filled < size:
             return np.concatenate(all_times), np.concatenate(all_states)
     raise ValueError(
         f"the trajectory passed {MOST_EVENTS:.0e} events at time {times[-1]:g}; shorten duration"

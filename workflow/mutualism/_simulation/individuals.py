@@ -25,7 +25,7 @@ def _draw(generator: Generator, size: int, spared: int, also_spared: int) -> int
             return individual
 
 
-@kernel
+@helper
 def _step(generator: Generator, is_a: Integers, reading: int) -> int:
     """Apply the rule once, and return the change in the number of A."""
     size = len(is_a)
@@ -41,14 +41,14 @@ def _step(generator: Generator, is_a: Integers, reading: int) -> int:
 
 
 @kernel
-def _count_changes(generator: Generator, population: Integers, reading: int, trials: int) -> tuple[int, int]:
+def _count_changes(generator: Generator, is_a: Integers, n: int, reading: int, trials: int) -> tuple[int, int]:
     rises = falls = 0
-    is_a = population.copy()
     for _ in range(trials):
         change = _step(generator, is_a, reading)
         if change:
             rises, falls = rises + (change > 0), falls + (change < 0)
-            is_a = population.copy()
+            for individual in range(len(is_a)):
+                is_a[individual] = individual < n
     return rises, falls
 
 
@@ -67,7 +67,7 @@ def _population(N: int, n: int) -> Integers:
 
 def single_steps(N: int, n: int, reading: str, trials: int, generator: Generator) -> tuple[int, int]:
     """How many of `trials` single steps from n raise it, and how many lower it."""
-    return _count_changes(generator, _population(N, n), READINGS.index(reading), trials)
+    return _count_changes(generator, _population(N, n), n, READINGS.index(reading), trials)
 
 
 def fixation_times(N: int, n: int, reading: str, runs: int, patience: float, generator: Generator) -> Floats:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PathCollection, QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -21,12 +22,23 @@ def run(tables: list[str], pdf: str, png: str, numbers: str, drawing: calls.Call
     figure = calls.decoded(drawing)(*map(Table.read, tables))
     if not isinstance(figure, Figure):
         raise calls.mistake(drawing, f"must return a matplotlib Figure, not {figure!r:.60}")
+    _lay_out(figure)
     for path, dateless in ((png, {"Software": None}), (pdf, {"CreationDate": None})):
         content = io.BytesIO()
         figure.savefig(content, format=path[-3:], metadata=dateless)
-        figure.set_layout_engine("none")  # the second form keeps the layout of the first
         _files.write(path, content.getvalue())
     _files.write(numbers, json.dumps(plotted(figure)))
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once, for both forms. With a layout engine in place, each `savefig` would draw the figure twice."""
+    if engine := figure.get_layout_engine():
+        FigureCanvasAgg(figure)  # which measures the text
+        own = figure.dpi
+        figure.set_dpi(style.DPI)
+        engine.execute(figure)
+        figure.set_dpi(own)
+        figure.set_layout_engine(None)
 
 
 def plotted(figure: Figure) -> dict[str, Any]:

@@ -14,7 +14,7 @@ import numpy as np
 from mutualism import exact
 from mutualism._chain import Chain, Floats, jump_chain, with_absorbing_ends
 from mutualism._errors import ConfigError
-from mutualism._simulation import crossings, direct
+from mutualism._simulation import LARGEST_TABLED_N, crossings
 from mutualism._studies.base import derived_seed
 from mutualism._studies.common import chains
 
@@ -82,7 +82,7 @@ def _method_and_seconds(
 
     seconds = runs * (built.N / _CROSSED_STATES_PER_SECOND + 2e-5 * in_cycles)
     if method == "direct":
-        single = in_cycles or built.N > direct.LARGEST_TABLED_N
+        single = in_cycles or built.N > LARGEST_TABLED_N
         log_seconds = log_total - math.log(_SINGLE_EVENTS_PER_SECOND if single else _STRIDE_EVENTS_PER_SECOND)
         if log_seconds > math.log(LONGEST_SECONDS):
             raise ConfigError(
