@@ -12,7 +12,7 @@ from mutualism._config import reading
 from mutualism._steps import agreement, claims
 from mutualism._studies.common import grid
 from mutualism._tables.rows import read_csv
-from mutualism._workflow import fingerprint, job, plans
+from mutualism._workflow import fingerprint, job, jobs, plans
 
 ROOT = Path(__file__).resolve().parents[1]
 SMALL = ROOT / "tests/small.yaml"
@@ -80,32 +80,34 @@ def products(folder):
 def plan(text, *files, **flags):
     """The plan of the current folder, with `text` merged over the config."""
     Path("override.yaml").write_text(text, encoding="utf-8")
-    planned = plans.for_config(reading.gather([*files, Path("override.yaml")], flags), fingerprint.sources())
-    plans.stamp(planned)
-    return planned
+    return plans.for_config(
+        reading.gather([*files, Path("override.yaml")], flags), fingerprint.of_the_package()[0]
+    )
 
 
 def run(plan, name, step=None, **paths):
     """One job of the plan, as its rule runs it. Returns its notes."""
     planned = plan["jobs"][name]
-    receipt = {} if step else {"receipt": f"results/cache/{name}.receipt"}
+    receipt = {} if step else {"receipt": f"results/cache/{name}.receipt", "made": []}
     paths |= {"code": planned["code"]} | receipt
     job.run(step or name.rpartition("/")[2], paths, json.loads(planned["settings"]))
-    return plans.receipt(name).get("notes")
+    return jobs.receipt(name).get("notes")
 
 
 def make(plan, name, figure=False):
     """A study's tables, and perhaps its figure. Returns the rows of its first table."""
-    study = plan["studies"][name]
-    for path in study["exact"] + study["simulated"]:
-        if not Path(path).exists():
-            run(plan, path.removeprefix("results/cache/").removesuffix(".json"), "cases", values=path)
-    table, further = plan["jobs"][f"{name}/compare"]["outputs"]
+    study, values = plan["studies"][name], {"exact": [], "simulate": []}
+    for stage, paths in values.items():
+        for case in study[stage]:
+            paths.append(path := f"results/cache/{name}/{stage}/{case}.json")
+            if not Path(path).exists():
+                run(plan, f"{name}/{stage}/{case}", "cases", values=path)
+    table, further = f"results/{name}.csv", f"results/cache/{name}/further.json"
     run(
         plan,
         f"{name}/compare",
-        exact=study["exact"],
-        simulated=study["simulated"],
+        exact=values["exact"],
+        simulated=values["simulate"],
         table=table,
         further=further,
     )
@@ -117,16 +119,14 @@ def make(plan, name, figure=False):
 
 
 def draw(plan, name):
-    pdf, png, numbers = plan["jobs"][f"{name}/plot"]["outputs"]
+    pdf, png, numbers = f"figures/{name}.pdf", f"figures/{name}.png", f"results/cache/plotted/{name}.json"
     tables = [f"results/{table}.csv" for table in plan["studies"][name]["tables"]]
     run(plan, f"{name}/plot", tables=tables, pdf=pdf, png=png, numbers=numbers)
 
 
 def write(plan, name):
     """A paper's claims, agreement and LaTeX source, from tables that are made. Returns the source."""
-    (verdicts,), (tests,), (tex, manifest) = (
-        plan["jobs"][f"papers/{name}/{step}"]["outputs"] for step in ("claims", "agreement", "tex")
-    )
+    _, tex, manifest, verdicts, tests = plan["papers"][name]["products"]
     run(plan, f"papers/{name}/claims", table=verdicts)
     run(plan, f"papers/{name}/agreement", table=tests)
     run(plan, f"papers/{name}/tex", claims=verdicts, agreement=tests, tex=tex, manifest=manifest)

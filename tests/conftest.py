@@ -1,15 +1,16 @@
 import fcntl
-import json
 import os
+import pickle
 import shutil
 
 import pytest
 
 from mutualism._files import PROJECT
-from mutualism._workflow import fingerprint, studies
+from mutualism._studies import description
+from mutualism._workflow import fingerprint
 
 # The tests and the builds that they start share the checkout's compiled kernels.
-os.environ["NUMBA_CACHE_DIR"] = str(PROJECT / f".snakemake/numba/kernels-{fingerprint.sources().kernels}")
+os.environ["NUMBA_CACHE_DIR"] = str(PROJECT / f".snakemake/numba/kernels-{fingerprint.of_the_package()[1]}")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of several hundred jobs compiles the package anew
 
@@ -19,17 +20,17 @@ import builds  # only now, since numba reads those once
 @pytest.fixture(scope="session", autouse=True)
 def plan_each_shipped_study_once():
     """Hundreds of tests plan a config in this process, and most of its studies are the same each time."""
-    original, made = studies.planned, {}
+    original, made = description.described, {}
 
     def planned(entry, shared):
         if entry.group not in ("replication", "sequel"):
             return original(entry, shared)
         if (key := repr((entry, shared))) not in made:
-            made[key] = json.dumps(original(entry, shared))
-        return json.loads(made[key])
+            made[key] = pickle.dumps(original(entry, shared))
+        return pickle.loads(made[key])
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(studies, "planned", planned)
+        patch.setattr(description, "described", planned)
         yield
 
 

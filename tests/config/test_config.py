@@ -12,8 +12,8 @@ from mutualism._config.papers import Report
 from mutualism._config.values import Number
 from mutualism._errors import ConfigError
 from mutualism._formula import Formula
+from mutualism._studies import catalogue, description
 from mutualism._studies.base import Shared
-from mutualism._workflow import catalogue, studies
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -24,7 +24,7 @@ def load(folder, content, flags=None, alone=False):
     raw = reading.gather([folder / "mine.yaml"], flags or {}, alone)
     shared = Shared.read("", {key: raw.get(key) for key in Shared.model_fields})
     sections = {
-        entry.name: studies.configured(entry, shared).model_dump() for entry in catalogue.entries(raw)
+        entry.name: description.configured(entry, shared).model_dump() for entry in catalogue.entries(raw)
     }
     return dict(shared) | sections | {"report": Report.read("report", raw.get("report")).model_dump()}
 

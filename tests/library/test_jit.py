@@ -26,6 +26,6 @@ def test_linear_kernels_give_the_same_bits_compiled_or_not(monkeypatch, decades)
 
 @pytest.mark.parametrize("call", ["exact.fixation_time(chain)", "simulate.trajectory(chain, 50, 10, seed=1)"])
 def test_a_small_question_is_answered_without_loading_numba(call):
-    code = f"import sys; from mutualism import exact, models, simulate; chain = models.cooperation(99); {call}"
-    command = [sys.executable, "-c", f"{code}; sys.exit('numba' in sys.modules)"]
+    code = "import sys; from mutualism import exact, models, simulate; chain = models.cooperation(99)"
+    command = [sys.executable, "-c", f"{code}; {call}; sys.exit('numba' in sys.modules)"]
     assert not subprocess.run(command, env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}).returncode

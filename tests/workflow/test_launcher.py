@@ -11,9 +11,9 @@ import pytest
 
 import builds
 from builds import ROOT, edit, snakemake
+from mutualism._cli import launcher
 from mutualism._errors import ConfigError
 from mutualism._tables.rows import read_csv
-from mutualism._workflow import launcher
 from mutualism._workflow.build import Build
 
 TABLE = "results/quasi_stationary.csv"

@@ -120,7 +120,9 @@ def test_helpers_and_data_files_are_watched_too(new, monkeypatch):
     def versions():
         jobs = builds.plan("", SMALL)["jobs"]
         return {
-            name.split("/")[1]: job["version"] for name, job in jobs.items() if name.startswith(STUDY.name)
+            name.split("/")[1]: (name, job["code"])
+            for name, job in jobs.items()
+            if name.startswith(STUDY.name)
         }
 
     Path("studies/common.py").write_text("SCALE = 1\n")
@@ -164,7 +166,7 @@ def test_keys_that_are_written_alike_are_one_row(new):
     assert all(row["exact"] and row["simulated"] for row in builds.make(builds.plan("", SMALL), STUDY.name))
 
 
-@pytest.mark.parametrize("path", ["results/stationary.csv", "results"])
+@pytest.mark.parametrize("path", ["results/stationary.csv", "results", "results/cache/plotted/a.json"])
 def test_a_study_cannot_read_what_the_build_writes(new, path):
     edit(
         STUDY / "study.py",

@@ -1,8 +1,8 @@
 rule compare:
     """Set a study's WKB and Fokker-Planck formulas beside its exact and simulated values."""
     input:
-        exact=build.of_study("exact"),  # results/cache/{study}/exact/{case}.json
-        simulated=build.of_study("simulated"),  # results/cache/{study}/simulate/{case}.json
+        exact=build.each("exact", "results/cache/{study}/exact/{}.json"),
+        simulated=build.each("simulate", "results/cache/{study}/simulate/{}.json"),
         code=build.code("compare"),
     output:
         table=report("results/{study}.csv", "../report/table.rst", "Tables", labels={"name": "{study}"}),
@@ -18,13 +18,13 @@ rule compare:
         f"{MUTUALISM} compare"
         " code={input.code} table={output.table} further={output.further} receipt={output.receipt}"
         " --exact {input.exact} --simulated {input.simulated}"
-        " <<< {params.settings:q} &> {log}"
+        " --made {output} <<< {params.settings:q} &> {log}"
 
 
 rule further_table:
     """Write out a study's second or third table. One rule cannot have a varying number of outputs."""
     input:
-        further=build.source_of_table,  # results/cache/{study}/further.json
+        further=lambda wildcards: f"results/cache/{build.further[wildcards.table]}/further.json",
         code=build.code("further_table"),
     output:
         table=report("results/{table}.csv", "../report/table.rst", "Tables", labels={"name": "{table}"}),
@@ -39,4 +39,4 @@ rule further_table:
     shell:
         f"{MUTUALISM} further_table"
         " code={input.code} further={input.further} table={output.table} receipt={output.receipt}"
-        " <<< {params.settings:q} &> {log}"
+        " --made {output} <<< {params.settings:q} &> {log}"

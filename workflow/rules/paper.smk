@@ -4,7 +4,7 @@
 rule claims:
     """Compute the verdict on each claim of the paper's studies."""
     input:
-        tables=build.of_paper("claimed_tables"),
+        tables=build.each("claimed_tables"),
         code=build.code("claims"),
     output:
         table=report("results/claims.csv", "../report/claims.rst", "Audit", labels={"name": "claims"}),
@@ -18,13 +18,13 @@ rule claims:
     shell:
         f"{MUTUALISM} claims"
         " code={input.code} table={output.table} receipt={output.receipt}"
-        " <<< {params.settings:q} &> {log}"
+        " --made {output} <<< {params.settings:q} &> {log}"
 
 
 rule agreement:
     """Test every simulated point against its exact value."""
     input:
-        tables=build.of_paper("tables"),
+        tables=build.each("tables", "results/{}.csv"),
         code=build.code("agreement"),
     output:
         table=report(
@@ -40,16 +40,16 @@ rule agreement:
     shell:
         f"{MUTUALISM} agreement"
         " code={input.code} table={output.table} receipt={output.receipt}"
-        " <<< {params.settings:q} &> {log}"
+        " --made {output} <<< {params.settings:q} &> {log}"
 
 
 rule tex:
     """Fill the paper's templates from the config and the tables."""
     input:
-        tables=build.of_paper("tables"),
-        warnings=build.of_paper("tabulated", "results/cache/{}/further.json"),
-        claims=build.made_by("claims"),
-        agreement=build.made_by("agreement"),
+        tables=build.each("tables", "results/{}.csv"),
+        warnings=build.each("tabulated", "results/cache/{}/further.json"),
+        claims=build.each("results", "{}/claims.csv"),
+        agreement=build.each("results", "{}/agreement.csv"),
         code=build.code("tex"),
     output:
         tex="paper/paper.tex",
@@ -65,14 +65,14 @@ rule tex:
         f"{MUTUALISM} tex"
         " code={input.code} claims={input.claims} agreement={input.agreement} tex={output.tex}"
         " manifest={output.manifest} receipt={output.receipt}"
-        " <<< {params.settings:q} &> {log}"
+        " --made {output} <<< {params.settings:q} &> {log}"
 
 
 rule pdf:
     """Typeset with latexmk, or else with pandoc and Typst."""
     input:
-        tex=build.made_by("tex"),
-        figures=build.of_paper("studies", "figures/{}.pdf"),
+        tex=build.each("name", "paper/{}.tex"),
+        figures=build.each("studies", "figures/{}.pdf"),
         code=build.code("pdf"),
     output:
         pdf="paper/paper.pdf",
@@ -88,14 +88,14 @@ rule pdf:
         f"{MUTUALISM} pdf"
         " code={input.code} tex={input.tex} pdf={output.pdf} receipt={output.receipt}"
         " --figures {input.figures}"
-        " <<< {params.settings:q} &> {log}"
+        " --made {output} <<< {params.settings:q} &> {log}"
 
 
 rule arxiv:
     """Bundle a source that compiles alone with pdflatex."""
     input:
-        tex=build.made_by("tex"),
-        figures=build.of_paper("studies", "figures/{}.pdf"),
+        tex=build.each("name", "paper/{}.tex"),
+        figures=build.each("studies", "figures/{}.pdf"),
         code=build.code("arxiv"),
     output:
         bundle="paper/arxiv.tar.gz",
@@ -111,7 +111,7 @@ rule arxiv:
         f"{MUTUALISM} arxiv"
         " code={input.code} tex={input.tex} bundle={output.bundle} receipt={output.receipt}"
         " --figures {input.figures}"
-        " <<< {params.settings:q} &> {log}"
+        " --made {output} <<< {params.settings:q} &> {log}"
 
 
 use rule claims as paper_claims with:
@@ -162,7 +162,7 @@ for paper in list(build.papers)[1:]:
         name:
             paper
         input:
-            build.products_of(paper),
+            build.products(paper),
 
     rule:
         name:

@@ -1,7 +1,7 @@
 rule plot:
     """Draw a study's figure from its tables, and record the numbers drawn."""
     input:
-        tables=build.of_study("tables", "results/{}.csv"),
+        tables=build.each("tables", "results/{}.csv"),
         code=build.code("plot"),
     output:
         pdf="figures/{study}.pdf",
@@ -14,18 +14,18 @@ rule plot:
         "../../envs/conda.yaml"
     params:
         settings=build.settings("plot"),
-        caption=build.of_study("caption"),
+        caption=build.each("caption"),
     shell:
         f"{MUTUALISM} plot"
         " code={input.code} pdf={output.pdf} png={output.png} numbers={output.numbers}"
         " receipt={output.receipt} --tables {input.tables}"
-        " <<< {params.settings:q} &> {log}"
+        " --made {output} <<< {params.settings:q} &> {log}"
 
 
 rule animate:
     """Draw a study's animation from its tables."""
     input:
-        tables=build.of_study("tables", "results/{}.csv"),
+        tables=build.each("tables", "results/{}.csv"),
         code=build.code("animate"),
     output:
         gif="figures/{study}.gif",
@@ -39,4 +39,4 @@ rule animate:
     shell:
         f"{MUTUALISM} animate"
         " code={input.code} gif={output.gif} receipt={output.receipt} --tables {input.tables}"
-        " <<< {params.settings:q} &> {log}"
+        " --made {output} <<< {params.settings:q} &> {log}"

@@ -94,7 +94,7 @@ def test_adding_a_value_keeps_the_expensive_jobs():
         plan = builds.plan(
             f"sweeps: {{s: {{N: {sizes}, measure: fixation_time, runs: 4000, method: direct}}}}", builds.SMALL
         )
-        return set(plan["studies"]["sweeps/s"]["simulated"])
+        return set(plan["studies"]["sweeps/s"]["simulate"])
 
     assert len(simulations([22, 24])) > 2  # N = 24 is in shards
     assert simulations([22, 24]) < simulations([4, 22, 23, 24])

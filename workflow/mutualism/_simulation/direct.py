@@ -232,7 +232,8 @@ class Walker:
         if self.size > LARGEST_TABLED_N + 1:
             return np.empty(0, np.uint64)
         table = np.empty(len(self.rise) * PATHS, np.uint64)
-        _fill_aliases(path_weights(self.rise, self.fall), *np.empty((2, PATHS), np.int64), table)
+        light, heavy = np.empty((2, PATHS), np.int64)  # made here, since an allocation is slow to compile
+        _fill_aliases(path_weights(self.rise, self.fall), light, heavy, table)
         return table
 
     def walks(self, start: int, runs: int, budget: int) -> Iterator[tuple[Integers, Integers]]:

@@ -41,7 +41,9 @@ def _step(generator: Generator, is_a: Integers, reading: int) -> int:
 
 
 @kernel
-def _count_changes(generator: Generator, is_a: Integers, n: int, reading: int, trials: int) -> tuple[int, int]:
+def _count_changes(
+    generator: Generator, is_a: Integers, n: int, reading: int, trials: int
+) -> tuple[int, int]:
     rises = falls = 0
     for _ in range(trials):
         change = _step(generator, is_a, reading)

@@ -4,7 +4,7 @@ import io
 
 from mutualism import _files
 from mutualism import _style as style
-from mutualism._steps import calls
+from mutualism._studies import calls
 from mutualism._tables.table import Table
 
 _MILLISECONDS = 120  # for a frame that has no info["duration"] of its own

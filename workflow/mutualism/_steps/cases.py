@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 from mutualism import _files
-from mutualism._steps import calls
+from mutualism._studies import calls
 
 
 def run(values: str, cases: list[dict[str, Any]]) -> None:

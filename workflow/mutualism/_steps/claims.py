@@ -5,7 +5,7 @@ from collections import Counter
 
 from mutualism._claim import CORRECTED, HOLDS, LIMITED, Claim, judge
 from mutualism._errors import UserError
-from mutualism._steps import calls
+from mutualism._studies import calls
 from mutualism._tables.rows import Row, write_csv
 from mutualism._tables.table import Table
 

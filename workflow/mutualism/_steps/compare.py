@@ -7,7 +7,7 @@ from collections import defaultdict
 from typing import Any
 
 from mutualism import _files
-from mutualism._steps import calls
+from mutualism._studies import calls
 from mutualism._tables.pooling import simulated_columns
 from mutualism._tables.rows import Row, as_csv
 

@@ -13,7 +13,7 @@ from matplotlib.patches import Rectangle
 
 from mutualism import _files
 from mutualism import _style as style
-from mutualism._steps import calls
+from mutualism._studies import calls
 from mutualism._tables.table import Table
 
 

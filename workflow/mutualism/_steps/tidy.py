@@ -23,7 +23,7 @@ def run(jobs: list[str], files: list[str]) -> None:
         if path.suffix == ".receipt" and stem not in current:
             if (made := _outputs(path, in_use)) is not None:
                 removed += [*made, path, Path(f"logs/{stem}.log")]
-        elif _NAMED_BY_DIGEST.fullmatch(name.as_posix()) and path not in in_use:
+        elif _NAMED_BY_DIGEST.fullmatch(name.as_posix()) and path not in in_use and stem not in current:
             removed += [path, Path(f"logs/{stem}.log")]
     removed = [path for path in removed if path.is_file()]
     megabytes = sum(path.stat().st_size for path in removed) / 1e6

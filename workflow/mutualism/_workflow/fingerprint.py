@@ -8,18 +8,12 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import NamedTuple
 
 from mutualism._files import PACKAGE, PROJECT, USER_STUDIES, checksum, digest, files_in, located, portable
 
 Fingerprint = dict[str, dict[str, str]]  # the checksums of "files", and the versions of "libraries"
 
-_DISTRIBUTIONS = {
-    "PIL": "pillow",
-    "dateutil": "python-dateutil",
-    "pypandoc": "pypandoc-binary",
-    "yaml": "pyyaml",
-}
+_INSTALLED = {"PIL": "pillow", "dateutil": "python-dateutil", "pypandoc": "pypandoc-binary", "yaml": "pyyaml"}
 
 
 def of(modules: Iterable[str], files: Iterable[Path] = ()) -> Fingerprint:
@@ -32,44 +26,33 @@ def of(modules: Iterable[str], files: Iterable[Path] = ()) -> Fingerprint:
     libraries = {name.partition(".")[0] for name in seen} - {"mutualism", "studies", *sys.stdlib_module_names}
     return {
         "files": dict(sorted(map(_entry, {*filter(None, map(_path, seen)), *files}))),
-        "libraries": {name: version(name) for name in sorted(libraries)},
+        "libraries": {name: _version(name) for name in sorted(libraries)},
     }
 
 
-def is_current(fingerprint: Fingerprint) -> bool:
-    return all(checksum(located(name)) == value for name, value in fingerprint["files"].items()) and all(
-        version(name) == value for name, value in fingerprint["libraries"].items()
-    )
+def are_current(fingerprints: list[Fingerprint]) -> bool:
+    files = {item for one in fingerprints for item in one["files"].items()}
+    libraries = {item for one in fingerprints for item in one["libraries"].items()}
+    same_files = all(_entry(located(name))[1] == value for name, value in files)
+    return same_files and all(_version(name) == value for name, value in libraries)
 
 
 @cache
-def version(library: str) -> str:
+def _version(library: str) -> str:
     try:
-        return metadata.version(_DISTRIBUTIONS.get(library, library))
+        return metadata.version(_INSTALLED.get(library, library))
     except metadata.PackageNotFoundError:  # imported under another name than it is installed by
         names = None if _loose(library) else metadata.packages_distributions().get(library)
         return metadata.version(names[0]) if names else "none"
 
 
-class Sources(NamedTuple):
-    """Digests of the files that can change a plan."""
-
-    package: str
-    everything: str  # with the templates and the shipped config
-    kernels: str
-
-
-def sources() -> Sources:
-    """Take a fresh look at the files, as planning begins."""
+def of_the_package() -> tuple[str, str]:
+    """A fresh look at our files: a digest of all that can change a plan, and one of the kernels alone."""
     for remembered in (_path, _imports, _entry):
         remembered.cache_clear()
-    paths = [*files_in(PACKAGE, PROJECT / "paper/templates"), PROJECT / "config.yaml"]
-    sums = {path: _entry(path) for path in paths}
-    package = [path for path in paths if path.is_relative_to(PACKAGE) and path.suffix != ".j2"]
-    kernels = [
-        path for path in package if path.stem == "_jit" or b"\nfrom mutualism._jit" in path.read_bytes()
-    ]
-    return Sources(*(digest([sums[path] for path in part]) for part in (package, paths, kernels)))
+    paths = files_in(PACKAGE, PROJECT / "paper/templates")
+    kernels = [path for path in paths if path.stem == "_jit" or b"\nfrom mutualism._jit" in path.read_bytes()]
+    return digest(list(map(_entry, paths))), digest(list(map(_entry, kernels)))
 
 
 @cache

@@ -16,7 +16,7 @@ from typing import Any
 def run(step: str, paths: dict[str, Any], settings: dict[str, Any]) -> None:
     from mutualism import _errors, _files
 
-    code, receipt = paths.pop("code", None), paths.pop("receipt", None)
+    code, receipt, outputs = (paths.pop(key, None) for key in ("code", "receipt", "made"))
     stamp = _files.read_json(code) if code else {"files": {}}
 
     def require_unchanged() -> None:
@@ -26,10 +26,12 @@ def run(step: str, paths: dict[str, Any], settings: dict[str, Any]) -> None:
                 raise _errors.UserError(f"{name} was edited during the build. Run the same command again.")
 
     require_unchanged()
+    if receipt:  # before any output, so that none can outlive a kill without naming its code
+        _files.write(receipt, json.dumps({"code": code, "made": {}}))
     notes = importlib.import_module(f"mutualism._steps.{step}").run(**paths, **settings)
     require_unchanged()
     if receipt:
-        made = {path: _files.checksum(Path(path)) for path in stamp["outputs"]}
+        made = {path: _files.checksum(Path(path)) for path in outputs if path != receipt}
         _files.write(receipt, json.dumps({"code": code, "made": made, "notes": notes or []}))
 
 

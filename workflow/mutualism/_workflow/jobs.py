@@ -6,11 +6,13 @@ the digest in its file's name. A file with a fixed name has it in the name of an
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from mutualism._files import digest, located
+from mutualism import _files
+from mutualism._files import digest
+from mutualism._studies import calls
 from mutualism._workflow import fingerprint
 
 Job = dict[str, Any]
@@ -21,52 +23,33 @@ _OWN_JOB_SECONDS = 1  # about what it costs to start a job
 _BATCH_SECONDS = 6
 
 
-def named(
-    name: str,
-    outputs: Sequence[str],
-    settings: dict[str, Any],
-    after: Iterable[Job] = (),
-    modules: Iterable[str] = (),
-    files: Iterable[Path] = (),
-) -> Jobs:
-    """The job `name`, which makes `outputs` from the results of the jobs `after`."""
-    code = _code(name.rpartition("/")[2], modules, files)
-    text = json.dumps(settings)  # unsorted, since the order of keys can be the order of columns
-    version = digest([code, text, [job["version"] for job in after]])
-    job = {"outputs": list(outputs), "settings": text, "version": version, "fingerprint": code}
-    return {name: job | {"code": f"{CACHE}/{name}-{version[:12]}.code"}}
+def with_jobs(owner: str, described: dict[str, Any], earlier: Jobs) -> dict[str, Any]:
+    """A study or a paper, with jobs in place of its cases and steps."""
+    jobs, data = Jobs(), described.pop("data", [])
+    for stage, cases in described.pop("cases", {}).items():
+        batches = dict(_case_jobs(f"{owner}/{stage}", cases, data))
+        described[stage] = list(batches)
+        jobs |= {f"{owner}/{stage}/{label}": job for label, job in batches.items()}
+    for key, step in described.pop("steps").items():
+        code = fingerprint.of([f"mutualism._steps.{key.rpartition('/')[2]}", *step.modules], step.files)
+        settings = json.dumps(step.settings)  # unsorted, since the order of keys can be the order of columns
+        before = {name: job["code"] for name, job in (earlier | jobs).items() if name.startswith(step.after)}
+        path = f"{CACHE}/{key}-{digest([code, settings, before])[:12]}.code"
+        jobs[key] = {"settings": settings, "fingerprint": code, "code": path}
+    return described | {"jobs": jobs}
 
 
-def cached(step: str, cases: list[dict[str, Any]], files: Sequence[Path]) -> Jobs:
-    """Jobs for the `cases` of a step such as fixation_time/simulate. Quick cases share one."""
+def _case_jobs(stage: str, cases: list[dict[str, Any]], data: list[Path]) -> Iterator[tuple[str, Job]]:
     slow = [[case] for case in cases if case["seconds"] >= _OWN_JOB_SECONDS]
-    jobs = {}
     for batch in [*slow, *_batches([case for case in cases if case["seconds"] < _OWN_JOB_SECONDS], 0)]:
-        code = _code("cases", *sources_of([case["call"] for case in batch], files))
-        version = digest([code, [case["id"] for case in batch]])
+        modules, files = calls.sources([case["call"] for case in batch], data)
+        code = fingerprint.of(["mutualism._steps.cases", *modules], files)
         label = re.sub(r"[^A-Za-z0-9_.+-]+", "_", batch[0]["name"])[:80].lstrip(".")
-        name = f"{step}/{label}{f'-and-{len(batch) - 1}-more' * (len(batch) > 1)}-{version[:12]}"
+        label += f"-and-{len(batch) - 1}-more" * (len(batch) > 1)
         work = [{key: case[key] for key in ("name", "id", "call", "is_shard")} for case in batch]
-        jobs[name] = {
-            "outputs": [f"{CACHE}/{name}.json"],
-            "settings": json.dumps({"cases": work}),
-            "version": version,
-            "fingerprint": code,
-            "code": f"{CACHE}/{step}-{digest(code)[:12]}.code",
-            "seconds": sum(case["seconds"] for case in batch),
-        }
-    return jobs
-
-
-def sources_of(calls: Iterable[Any], files: Iterable[Path]) -> tuple[set[str], set[Path]]:
-    """The modules and files that these calls depend on."""
-    given = list(filter(None, calls))
-    data = {located(name) for call in given for name in call["files"].values()}
-    return {call["module"] for call in given}, {*data, *files}
-
-
-def _code(step: str, modules: Iterable[str], files: Iterable[Path]) -> fingerprint.Fingerprint:
-    return fingerprint.of([f"mutualism._steps.{step}", *modules], files)
+        job = {"settings": json.dumps({"cases": work}), "seconds": sum(case["seconds"] for case in batch)}
+        job |= {"fingerprint": code, "code": f"{CACHE}/{stage}-{digest(code)[:12]}.code"}
+        yield f"{label}-{digest([code, [case['id'] for case in batch]])[:12]}", job
 
 
 def _batches(cases: list[dict[str, Any]], bit: int) -> Iterator[list[dict[str, Any]]]:
@@ -76,3 +59,22 @@ def _batches(cases: list[dict[str, Any]], bit: int) -> Iterator[list[dict[str, A
             yield from _batches([case for case in cases if int(case["id"], 16) >> bit & 1 == value], bit + 1)
     elif cases:
         yield cases
+
+
+def stamp(jobs: Jobs) -> None:
+    """Write each job's `.code` file. It must be newer than the receipt of a job that ran from another one."""
+    for name, job in jobs.items():
+        code, left = Path(job["code"]), Path(CACHE, f"{name}.receipt")
+        if not code.exists():
+            _files.write(code, json.dumps(job["fingerprint"], indent=1))
+        ran_otherwise = left.exists() and receipt(name).get("code") != job["code"]
+        if ran_otherwise and left.stat().st_mtime >= code.stat().st_mtime:
+            code.touch()
+
+
+def receipt(job: str, folder: Path = Path()) -> dict[str, Any]:
+    """What a job left: its `code` file, and once it has finished, what it `made` and its `notes`."""
+    try:
+        return _files.read_json(folder / CACHE / f"{job}.receipt")
+    except (OSError, ValueError):
+        return {}

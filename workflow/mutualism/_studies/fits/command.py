@@ -34,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from mutualism._steps import calls, plot
+    from mutualism._steps import plot
+    from mutualism._studies import calls
     from mutualism._studies.fits import exact, parsing
     from mutualism._studies.fits.plot import draw
 

@@ -59,7 +59,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def launch_snakemake(arguments: list[str] | None = None, all_cores: bool = False) -> None:
-    from mutualism._workflow import launcher
+    from mutualism._cli import launcher
 
     launcher.launch(arguments, all_cores)
 
@@ -76,7 +76,7 @@ def _init() -> None:
 
 
 def _new(name: str) -> None:
-    from mutualism._workflow import catalogue
+    from mutualism._studies import catalogue
 
     folder = USER_STUDIES / name
     catalogue.check_name("mutualism new", name, [*catalogue.shipped_keys(), *catalogue.RESERVED])

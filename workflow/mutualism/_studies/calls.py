@@ -9,12 +9,21 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from mutualism import _files
 from mutualism._errors import UserError
 
 Call = dict[str, Any]
+
+
+class Step(NamedTuple):
+    """One step of a study or a paper, by all that decides its result."""
+
+    settings: dict[str, Any]
+    after: tuple[str, ...] = ()  # how the names begin of the steps whose results it reads
+    modules: Iterable[str] = ()
+    files: Iterable[Path] = ()
 
 
 def import_module(name: str) -> ModuleType:
@@ -46,6 +55,13 @@ def encoded(work: Callable[..., Any]) -> Call:
     for key, value in arguments.items():
         require_plain(f"{name} is given {key}", value)
     return {"module": module, "function": name, "arguments": arguments, "files": files}
+
+
+def sources(calls: Iterable[Call | None], files: Iterable[Path]) -> tuple[set[str], set[Path]]:
+    """The modules that these calls are in, and the files that they are given besides `files`."""
+    given = list(filter(None, calls))
+    data = {_files.located(name) for call in given for name in call["files"].values()}
+    return {call["module"] for call in given}, {*data, *files}
 
 
 def require_plain(what: str, value: Any, exactly: bool = True) -> None:

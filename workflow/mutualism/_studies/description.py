@@ -1,4 +1,4 @@
-"""Turns one study's plan into its jobs: exact and simulate, then compare, then plot."""
+"""A configured study as plain data: what it tells a paper, its cases, and its later steps."""
 
 import inspect
 import json
@@ -7,10 +7,10 @@ from typing import Any
 
 from mutualism._errors import ConfigError
 from mutualism._files import digest, files_in
-from mutualism._steps import calls
+from mutualism._studies import calls
 from mutualism._studies.base import Case, Plan, Shared, Study
-from mutualism._workflow import jobs
-from mutualism._workflow.catalogue import Entry
+from mutualism._studies.calls import Step
+from mutualism._studies.catalogue import Entry
 
 
 def configured(entry: Entry, shared: Shared) -> Study:
@@ -22,57 +22,42 @@ def configured(entry: Entry, shared: Shared) -> Study:
     return classes[0].configured(entry.name, entry.given, shared)
 
 
-def planned(entry: Entry, shared: Shared) -> dict[str, Any]:
-    """What the rules and the papers need to know of a study."""
-    study = configured(entry, shared)
+def described(entry: Entry, shared: Shared) -> dict[str, Any]:
+    name, study = entry.name, configured(entry, shared)
     plan = study.plan()
     try:
         if not isinstance(plan, Plan):
             raise TypeError(f"it must return a Plan, not {plan!r:.60}")
-        exact, simulated = _cases(plan.exact), _cases(plan.simulate)
-        steps = {
-            step: calls.encoded(work)
-            for step in ("compare", "summarise_warnings", "plot", "animate")
-            if (work := getattr(plan, step))
-        }
+        cases = {"exact": _cases(plan.exact), "simulate": _cases(plan.simulate)}
+        compare, summary, plot, animate = (
+            work and calls.encoded(work)
+            for work in (plan.compare, plan.summarise_warnings, plan.plot, plan.animate)
+        )
         calls.require_plain("facts", dict(plan.facts), exactly=False)
     except TypeError as error:
         line = inspect.getsourcelines(type(study).plan)[1]
         raise ConfigError(f"{entry.folder}/study.py, line {line}: in the plan, {error}") from None
 
-    name = entry.name
     data = [path for path in files_in(entry.folder) if path.suffix not in (".py", ".j2", ".md")]
     columns = {"main": plan.table, **plan.more_tables} if plan.table else {}
     tables = {name if table == "main" else f"{name}_{table}": table for table in columns}
-    values = jobs.cached(f"{name}/exact", exact, data), jobs.cached(f"{name}/simulate", simulated, data)
-    made: jobs.Jobs = {}
+    steps, tabulated = {}, (f"{name}/compare",)
     if plan.table:
-        cases = [
+        merged = [
             {"id": case["id"], "fills": case["fills"], "call": case["call"] | {"arguments": {}}}
-            for case in exact + simulated
+            for case in cases["exact"] + cases["simulate"]
         ]
-        settings = {
-            "columns": columns,
-            "cases": cases,
-            "formulas": steps.get("compare"),
-            "summary": steps.get("summarise_warnings"),
-        }
-        outputs = [f"results/{name}.csv", f"{jobs.CACHE}/{name}/further.json"]
-        after, sources = (
-            (values[0] | values[1]).values(),
-            jobs.sources_of([settings["formulas"], settings["summary"]], data),
+        settings = {"columns": columns, "cases": merged, "formulas": compare, "summary": summary}
+        steps[f"{name}/compare"] = Step(
+            settings | {"warnings": plan.warnings},
+            (f"{name}/exact/", f"{name}/simulate/"),
+            *calls.sources([compare, summary], data),
         )
-        made = jobs.named(f"{name}/compare", outputs, settings | {"warnings": plan.warnings}, after, *sources)
-    tabulated = list(made.values())
     for stem, table in list(tables.items())[1:]:
-        made |= jobs.named(f"{stem}/further_table", [f"results/{stem}.csv"], {"name": table}, tabulated)
-    pictures = {
-        "plot": [f"figures/{name}.pdf", f"figures/{name}.png", f"{jobs.CACHE}/plotted/{name}.json"],
-        "animate": [f"figures/{name}.gif"],
-    }
-    for step in filter(steps.get, pictures):
-        sources = jobs.sources_of([steps[step]], data)
-        made |= jobs.named(f"{name}/{step}", pictures[step], {"drawing": steps[step]}, tabulated, *sources)
+        steps[f"{stem}/further_table"] = Step({"name": table}, tabulated)
+    for step, drawing in (("plot", plot), ("animate", animate)):
+        if drawing:
+            steps[f"{name}/{step}"] = Step({"drawing": drawing}, tabulated, *calls.sources([drawing], data))
     return {
         "group": entry.group,
         "caption": " ".join((type(study).__doc__ or name).split("\n\n")[0].split()),
@@ -81,9 +66,11 @@ def planned(entry: Entry, shared: Shared) -> dict[str, Any]:
         "facts": dict(plan.facts),
         "quantity": plan.quantity,
         "tables": {stem: list(columns[table].keys) for stem, table in tables.items()},
-        "exact": [job["outputs"][0] for job in values[0].values()],
-        "simulated": [job["outputs"][0] for job in values[1].values()],
-        "jobs": values[0] | values[1] | made,
+        "products": [f"results/{stem}.csv" for stem in tables]
+        + [f"figures/{name}.{form}" for form in ["pdf", "png", *["gif"] * bool(animate)]],
+        "data": data,
+        "cases": cases,
+        "steps": steps,
     }
 
 

@@ -39,18 +39,8 @@ def launch(arguments: list[str] | None, all_cores: bool) -> None:
 
 
 def _only_builds(options: Namespace) -> bool:
-    others = (
-        "logger",
-        "verbose",
-        "printshellcmds",
-        "dryrun",
-        "debug_dag",
-        "lint",
-        "report",
-        "summary",
-        "dag",
-    )
-    return options.quiet is None and not any(getattr(options, name) for name in others)
+    others = "logger verbose printshellcmds dryrun debug_dag lint report summary dag"
+    return options.quiet is None and not any(getattr(options, name) for name in others.split())
 
 
 def _readable_copy(path: Path, folder: Path) -> Path:

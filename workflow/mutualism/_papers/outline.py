@@ -7,8 +7,8 @@ from mutualism._config import reading
 from mutualism._config.papers import Paper, Report
 from mutualism._errors import ConfigError, suggestion
 from mutualism._files import PROJECT
-from mutualism._workflow import catalogue
-from mutualism._workflow.catalogue import DEFAULT_GROUP, SHIPPED, Entry
+from mutualism._studies import catalogue
+from mutualism._studies.catalogue import DEFAULT_GROUP, SHIPPED, Entry
 
 MAIN = "paper"  # the replication, as in paper/paper.pdf
 # A paper's name is a target, so it cannot be that of a rule.

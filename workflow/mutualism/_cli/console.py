@@ -11,8 +11,8 @@ from logging.handlers import QueueHandler
 from pathlib import Path
 from typing import Any
 
-from mutualism._workflow import plans
-from mutualism._workflow.jobs import Jobs
+from mutualism._workflow import jobs
+from mutualism._workflow.build import Build
 
 _LOG_LINES = 25
 _MOST_FAILURES = 3
@@ -26,8 +26,9 @@ def _is_milestone(record: logging.LogRecord) -> bool:
     return record.levelno >= logging.WARNING or str(record.msg).startswith(("Nothing to", "Creating conda"))
 
 
-def attach(workflow: Any, plan: plans.Plan, wanted: Jobs) -> None:
-    """`wanted` fills up with the jobs behind the targets."""
+def attach(workflow: Any, build: Build) -> None:
+    if workflow.remote_exec:  # a cluster job's own log keeps Snakemake's output
+        return
     output, folder, failures = workflow.output_settings, Path.cwd(), list[dict[str, Any]]()
 
     def is_shown(record: logging.LogRecord, on_a_bar: bool) -> bool:
@@ -47,19 +48,20 @@ def attach(workflow: Any, plan: plans.Plan, wanted: Jobs) -> None:
     @atexit.register
     def summarise() -> None:
         if workflow.execution_settings is not None:
-            lines = _summary(plan, wanted, folder, output.dryrun) + _errors(failures, folder)
+            lines = _summary(build, folder, output.dryrun) + _errors(failures, folder)
             sys.stderr.writelines(f"{line}\n" for line in lines)
 
 
-def _summary(plan: plans.Plan, wanted: Jobs, folder: Path, dry: bool) -> list[str]:
+def _summary(build: Build, folder: Path, dry: bool) -> list[str]:
     notes: list[str] = []
     warnings: list[str] = []
-    for name, job in wanted.items():
+    for name, job in build.wanted.items():
         owner, _, step = name.rpartition("/")
-        receipt = plans.receipt(name, folder)
-        finished = receipt.get("code") == job["code"] and (folder / job["outputs"][0]).exists()
+        receipt = jobs.receipt(name, folder)
+        made = receipt["made"] if receipt.get("code") == job["code"] else {}
+        finished = made and all((folder / path).exists() for path in made)
         if step == "compare":
-            found = receipt["notes"] if finished else plan["studies"][owner]["warnings"]
+            found = receipt["notes"] if finished else build.studies[owner]["warnings"]
             warnings += [f"Warning: {owner.replace('/', '.')}: {text}" for text in found]
         elif finished and not dry:
             (warnings if step == "agreement" else notes).extend(receipt["notes"])
