@@ -1,6 +1,7 @@
 """The `mutualism` command."""
 
 import argparse
+import gc
 import shutil
 import sys
 import tempfile
@@ -59,6 +60,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def launch_snakemake(arguments: list[str] | None = None, all_cores: bool = False) -> None:
+    gc.set_threshold(100_000)  # most of a short run is its imports, which make no garbage
     from mutualism._cli import launcher
 
     launcher.launch(arguments, all_cores)

@@ -1,7 +1,6 @@
 """What the rules ask about the build: a study's files, a job's settings, and the command that runs it."""
 
 import fcntl
-import gc
 import json
 import os
 import re
@@ -24,7 +23,6 @@ MUTUALISM = 'PYTHONUTF8=1 MPLBACKEND=agg "$MUTUALISM_PYTHON" -P "$MUTUALISM_JOB"
 
 class Build:
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
-        gc.set_threshold(100_000)  # most of planning is its imports, which make no garbage
         sources, kernels = fingerprint.of_the_package()
         _set_environment(workflow, kernels)
         if workflow.remote_exec:  # a cluster node follows the plan that was made where the build began
