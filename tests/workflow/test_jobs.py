@@ -96,6 +96,25 @@ def test_going_back_to_an_earlier_config_is_not_stale_even_without_snakemakes_re
     assert (results / target).read_bytes() == (built / target).read_bytes()
 
 
+def test_a_table_left_by_a_killed_job_is_not_taken_for_an_earlier_configs(results, built, monkeypatch):
+    """The job dies just after it has renamed its table into place, and Snakemake's records are lost."""
+    target, write = "results/quasi_stationary.csv", _files.write
+
+    def write_and_die(path, content):
+        write(path, content)
+        if str(path) == target:
+            raise SystemExit
+
+    plan = builds.plan("quasi_stationary: {N: 9}")
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(_files, "write", write_and_die)
+        builds.make(plan, "quasi_stationary")
+    assert (results / target).read_bytes() != (built / target).read_bytes()
+    shutil.rmtree(results / ".snakemake")
+    snakemake(results, target)
+    assert (results / target).read_bytes() == (built / target).read_bytes()
+
+
 def test_removed_sweep_leaves_the_report(results):
     assert "sis_1" in (results / "paper/paper.tex").read_text()
     snakemake(results, "--config", "sweeps={sis_1: null}")

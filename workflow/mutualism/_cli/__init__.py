@@ -8,9 +8,9 @@ import tempfile
 from pathlib import Path
 
 from mutualism import __version__
+from mutualism._cli import fit
 from mutualism._errors import UserError
 from mutualism._files import PACKAGE, PROJECT, USER_STUDIES
-from mutualism._studies.fits import command as fit
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -123,11 +123,25 @@ def test_a_mistake_in_a_text_shows_its_line(folder, text, message):
         builds.write(builds.plan("papers: {mine: {sections: own.tex.j2}}", SMALL), "mine")
 
 
-def test_a_section_that_the_build_would_overwrite_is_refused(folder):
+@pytest.mark.parametrize(
+    ("keys", "path"),
+    [("sections: {}", "paper/own.tex"), ("sections: schematic, files: {}", "paper/own-arxiv.tar.gz")],
+)
+def test_a_source_that_the_build_would_overwrite_is_refused(folder, keys, path):
     Path("paper").mkdir()
-    Path("paper/own.tex").write_text("Mine")
-    with pytest.raises(UserError, match=r"reads paper/own\.tex, but the build writes there"):
-        builds.plan("papers: {own: {sections: paper/own.tex}}", SMALL)
+    Path(path).write_text("Mine")
+    with pytest.raises(UserError, match=f"reads {path}, but the build writes there"):
+        builds.plan(f"papers: {{own: {{{keys.format(path)}}}}}", SMALL)
+
+
+def test_a_new_picture_typesets_and_bundles_the_paper_again(folder):
+    def codes(picture):
+        Path("photo.png").write_bytes(picture)
+        jobs = builds.plan("papers: {own: {sections: schematic, files: photo.png}}", SMALL)["jobs"]
+        return {name: job["code"] for name, job in jobs.items()}
+
+    changed = dict(codes(b"old").items() - codes(b"new").items())
+    assert set(changed) == {f"papers/own/{step}" for step in ("tex", "pdf", "arxiv")}
 
 
 TEXT = r"""
