@@ -63,7 +63,10 @@ def launch_snakemake(arguments: list[str] | None = None, all_cores: bool = False
     gc.set_threshold(100_000)  # most of a short run is its imports, which make no garbage
     from mutualism._cli import launcher
 
-    launcher.launch(arguments, all_cores)
+    try:
+        launcher.launch(arguments, all_cores)
+    finally:
+        gc.freeze()  # nor is there any need to look for it on the way out
 
 
 def _init() -> None:
