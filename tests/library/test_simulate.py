@@ -7,6 +7,7 @@ from fractions import Fraction
 import numba
 import numpy as np
 import pytest
+from numba.core.event import install_recorder
 from scipy import stats
 
 import oracles
@@ -194,14 +195,19 @@ def test_seed_decides_and_more_runs_extend_the_sample(method):
     ],
 )
 def test_ctrl_c_interrupts(endless):
-    simulate.cycles(models.cooperation(4, 0.1), 2, 1, "direct")  # compile first
-    for method in ("direct", "crossings"):
-        simulate.fixation(LOPSIDED, 3, 1, 1, method)
+    # Compile first, since numba's compiler can drop a signal. Only a long chain compiles the linear kernels.
+    simulate.cycles(models.cooperation(4, 0.1), 2, 1, "direct")
+    simulate.occupation(models.cooperation(8, 0.1), 4, 1000, 1)
+    simulate.fixation(LOPSIDED, 3, 1, 1, "direct")
+    simulate.fixation(models.cooperation(10**5), 5000, 1, 1, "crossings")
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.2)
-    with pytest.raises(KeyboardInterrupt):
-        endless()
-    signal.signal(signal.SIGALRM, previous)
+    try:
+        with install_recorder("numba:compiler_lock") as compiling, pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, 0.2)
+            endless()
+    finally:
+        signal.signal(signal.SIGALRM, previous)
+    assert not compiling.buffer
 
 
 @pytest.mark.parametrize(

@@ -196,7 +196,8 @@ def test_a_signal_interrupts_a_long_run():
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    simulate.trajectory(LARGE, LARGE.start, 1, 1)  # compiled first, so that the signal meets the run
+    with pytest.warns(match="did not finish"):  # compiled first, so that the signal meets the run
+        simulate.passage(LARGE, LARGE.start, "present < 3", 8, 1, max_events=1000)
     previous = signal.signal(signal.SIGVTALRM, interrupt)
     signal.setitimer(signal.ITIMER_VIRTUAL, 0.3)
     try:
