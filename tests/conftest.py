@@ -1,7 +1,9 @@
 import fcntl
+import gc
 import os
 import pickle
 import shutil
+import signal
 
 import pytest
 
@@ -32,6 +34,30 @@ def plan_each_shipped_study_once():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(description, "described", planned)
         yield
+
+
+@pytest.fixture
+def interrupted():
+    """Whether Ctrl-C stops a call. Python drops one that lands in a finalizer, so the collector is off."""
+    from numba.core.event import install_recorder
+
+    def attempt(call, after=0.2):
+        with install_recorder("numba:compiler_lock") as compiling:
+            try:
+                signal.setitimer(signal.ITIMER_REAL, after)
+                call()
+            except KeyboardInterrupt:
+                assert not compiling.buffer, "compile first, since the compiler can drop a signal too"
+                return True
+            finally:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+        return False
+
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    gc.disable()
+    yield attempt
+    gc.enable()
+    signal.signal(signal.SIGALRM, previous)
 
 
 @pytest.fixture

@@ -1,13 +1,11 @@
 """Three witnesses for each sampler: exact solutions, a plain simulator, and the other sampler."""
 
 import math
-import signal
 from fractions import Fraction
 
 import numba
 import numpy as np
 import pytest
-from numba.core.event import install_recorder
 from scipy import stats
 
 import oracles
@@ -194,20 +192,13 @@ def test_seed_decides_and_more_runs_extend_the_sample(method):
         lambda: simulate.cycles(models.cooperation(50, 0.1), 2, 1, "direct"),
     ],
 )
-def test_ctrl_c_interrupts(endless):
-    # Compile first, since numba's compiler can drop a signal. Only a long chain compiles the linear kernels.
+def test_ctrl_c_interrupts(endless, interrupted):
+    # Compile first. Only a long chain compiles the linear kernels.
     simulate.cycles(models.cooperation(4, 0.1), 2, 1, "direct")
     simulate.occupation(models.cooperation(8, 0.1), 4, 1000, 1)
     simulate.fixation(LOPSIDED, 3, 1, 1, "direct")
     simulate.fixation(models.cooperation(10**5), 5000, 1, 1, "crossings")
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    try:
-        with install_recorder("numba:compiler_lock") as compiling, pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, 0.2)
-            endless()
-    finally:
-        signal.signal(signal.SIGALRM, previous)
-    assert not compiling.buffer
+    assert interrupted(endless)
 
 
 @pytest.mark.parametrize(

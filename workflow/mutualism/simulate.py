@@ -3,7 +3,7 @@
 `method="direct"` makes every jump. `method="crossings"` draws from the same law in O(N) a run, however long
 the run lasts. `clock="exponential"` draws each holding time, and `clock="mean"` takes its mean 1/(up + down)
 as the paper does; mean times are the same on both. Equal arguments give equal results, and different seeds
-give independent streams. Ctrl-C interrupts any call, though numba can drop one that comes while it compiles.
+give independent streams. Ctrl-C interrupts any call, but can be lost in a compilation or a finalizer.
 
 For a network, a state is a mapping such as its `start`, a target is a condition such as "I == 0", and every
 run is direct. A call that would take many hours raises `ValueError` after some seconds.

@@ -1,5 +1,4 @@
 import math
-import signal
 
 import numba
 import numpy as np
@@ -192,16 +191,7 @@ def test_hopeless_and_unanswerable_runs_are_refused(impatient, question, reason)
         question()
 
 
-def test_a_signal_interrupts_a_long_run():
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
+def test_a_signal_interrupts_a_long_run(interrupted):
     with pytest.warns(match="did not finish"):  # compiled first, so that the signal meets the run
         simulate.passage(LARGE, LARGE.start, "present < 3", 8, 1, max_events=1000)
-    previous = signal.signal(signal.SIGVTALRM, interrupt)
-    signal.setitimer(signal.ITIMER_VIRTUAL, 0.3)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            simulate.passage(LARGE, LARGE.start, "present < 3", 8, 1, max_events=10**15)
-    finally:
-        signal.signal(signal.SIGVTALRM, previous)
+    assert interrupted(lambda: simulate.passage(LARGE, LARGE.start, "present < 3", 8, 1, max_events=10**15))

@@ -1,6 +1,5 @@
 """The simulator against its witnesses: exact small graphs, the ring's closed form and the complete graph."""
 
-import signal
 import tracemalloc
 
 import numpy as np
@@ -211,16 +210,10 @@ def test_bad_times_are_refused(times):
         simulate.snapshots(spatial.voter(KITE), "random", times, seed=1)
 
 
-def test_a_signal_interrupts_a_long_run():
+def test_a_signal_interrupts_a_long_run(interrupted):
     population = spatial.cooperation(spatial.lattice((64, 64)))
     simulate.snapshots(population, "random", [1], seed=1)
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, 0.05)
-            simulate.snapshots(population, "random", [1e8], seed=1)
-    finally:
-        signal.signal(signal.SIGALRM, previous)
+    assert interrupted(lambda: simulate.snapshots(population, "random", [1e8], seed=1), after=0.05)
 
 
 def test_a_large_lattice_has_no_list_of_neighbours():

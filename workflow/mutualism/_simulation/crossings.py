@@ -8,6 +8,7 @@ Counts and times are carried as logarithms, since they pass float64 near N = 100
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -129,9 +130,9 @@ def log_rates_beside(chain: Chain, state: int, end: int) -> Floats:
     return rates
 
 
-def _blocks(runs: int, states: int) -> list[slice]:
+def _blocks(runs: int, states: int) -> Iterator[slice]:
     size = max(1, _STATES_PER_CALL // states)
-    return [slice(first, first + size) for first in range(0, runs, size)]
+    return (slice(first, first + size) for first in range(0, runs, size))
 
 
 def exits(
